@@ -1,8 +1,9 @@
-"""Numba's compiler, less the work that it repeats. Only `lixivia.compiled` uses this.
+"""Numba's compiler, less the work that it repeats.
 
 Numba optimises each routine and turns it into machine code, and does both again for every caller
-that it is linked into. Here that happens once, in the kernel. Numba also spells out each access to
-an array's element in dozens of instructions, which the optimiser must then remove.
+that it is linked into. Here that happens once, for the whole kernel. Numba also spells out each
+access to an array's element, and each division, in many instructions that the optimiser must then
+remove.
 
 All of this rests on private parts, so it is used only with a version of Numba that was tried.
 """
@@ -10,9 +11,9 @@ All of this rests on private parts, so it is used only with a version of Numba t
 # mypy: disable-error-code="no-untyped-call"
 
 import gc
-from typing import Any
+import operator
+from typing import Any, ClassVar
 
-import llvmlite.binding as llvm
 from numba.core import (
     codegen,
     compiler,
@@ -25,15 +26,20 @@ from numba.core import (
 
 _IDLE_PASSES = typed_passes.NopythonRewrites, untyped_passes.InlineClosureLikes
 """They serve expressions of whole arrays and closures, which no kernel has."""
+_ARITHMETIC: dict[Any, str] = {
+    operator.add: "fadd",
+    operator.sub: "fsub",
+    operator.mul: "fmul",
+    operator.truediv: "fdiv",
+}
+_COMPARISONS: dict[Any, str] = {operator.lt: "<", operator.gt: ">"}
 
 
-class _Unoptimised(codegen.JITCodeLibrary):
+class _Part(codegen.JITCodeLibrary):
+    """A function as LLVM's text alone. `machine_code` optimises and translates a whole kernel."""
+
     def _optimize_functions(self, ll_module: Any) -> None:
         ll_module.data_layout = self._codegen._data_layout
-
-
-class _Part(_Unoptimised):
-    """A routine, which is only ever linked into its callers, and so gets no machine code."""
 
     def _optimize_final_module(self) -> None:
         pass
@@ -58,21 +64,37 @@ class _WithoutMachineCode:
         """Numba would write the address of the routine's environment into that code."""
 
 
-class _Whole(_Unoptimised):
-    """A kernel with all its routines."""
+class _Remembering:
+    """Numba's typing, which would try every rule for arrays anew on each sum of two numbers."""
 
-    def _optimize_final_module(self) -> None:
-        for function in self._final_module.functions:
-            if function.linkage == llvm.Linkage.linkonce_odr:
-                function.linkage = "internal"
-        options = llvm.create_pipeline_tuning_options(speed_level=2)
-        options.loop_vectorization, options.slp_vectorization = True, False
-        options.loop_interleaving = options.loop_unrolling = False
-        builder = llvm.create_pass_builder(self._codegen._tm, options)
-        builder.getModulePassManager().run(self._final_module, builder)
+    _signatures: ClassVar[dict[Any, Any]] = {}
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
+        if keywords or isinstance(function, types.Dispatcher):
+            return self._context.resolve_function_type(function, arguments, keywords)
+        if (key := (function, tuple(arguments))) not in self._signatures:
+            self._signatures[key] = self._context.resolve_function_type(function, arguments, {})
+        return self._signatures[key]
 
 
 class _Lower(lowering.Lower):
+    def lower_binop(self, resty: Any, expr: Any, op: Any) -> Any:
+        signature = self.fndesc.calltypes[expr]
+        if signature.args != (types.float64,) * 2 or op not in _ARITHMETIC | _COMPARISONS:
+            return super().lower_binop(resty, expr, op)
+        sides = (self._cast_var(side, types.float64) for side in (expr.lhs, expr.rhs))
+        if op in _COMPARISONS:
+            found = self.builder.fcmp_ordered(_COMPARISONS[op], *sides)
+        else:
+            found = getattr(self.builder, _ARITHMETIC[op])(*sides)
+        return self.context.cast(self.builder, found, signature.return_type, resty)
+
     def lower_getitem(self, resty: Any, expr: Any, value: Any, index: Any, signature: Any) -> Any:
         if (address := self._address(value, index)) is None:
             return super().lower_getitem(resty, expr, value, index, signature)
@@ -133,9 +155,8 @@ class LeanCompiler(compiler.CompilerBase):
 
     def define_pipelines(self) -> list[Any]:
         state = self.state
-        library = _Part if state.flags.no_cpython_wrapper else _Whole
-        state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
-        state.library.enable_object_caching()
+        state.library = _Part(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.typingctx = _Remembering(state.typingctx)
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(state)
         pipeline.passes = [
             (_Lowering if step is typed_passes.NativeLowering else step, description)
