@@ -98,7 +98,7 @@ for owner in cpu.CPUTargetOptions.__mro__:
 """,
 }
 UNFAMILIAR_NUMBAS = {
-    "no text": "from numba.core.dispatcher import _DispatcherBase; del _DispatcherBase.inspect_llvm",
+    "no text": "import numba; del numba.core.dispatcher._DispatcherBase.inspect_llvm",
     "another layout of arrays": """
 from numba.core.datamodel.models import ArrayModel, StructModel
 def exchanged(self, manager, kind, build=ArrayModel.__init__):

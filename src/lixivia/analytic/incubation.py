@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import exprel
 
 from lixivia.analytic import laws
 from lixivia.analytic.arrays import Array
 from lixivia.analytic.isotherm import Isotherm
+from lixivia.analytic.special import exprel
 
 _NEWTON_STEPS = 60
 _DEEPEST_FALL = 150.0  # of ln C

@@ -34,9 +34,11 @@ class KernelCache:
         own = f"{source.name}-{_hashed(str(source))}"
         if named := os.environ.get("NUMBA_CACHE_DIR"):
             return [Path(named, own)]
-        users = os.environ.get("LOCALAPPDATA" if os.name == "nt" else "XDG_CACHE_HOME")
-        home = Path(users or os.path.expanduser("~/.cache"))
-        return [source / "__pycache__", *([home / "lixivia" / own] if home.is_absolute() else [])]
+        folders = [source / "__pycache__"]
+        with contextlib.suppress(RuntimeError):  # a user without a home
+            users = os.environ.get("LOCALAPPDATA" if os.name == "nt" else "XDG_CACHE_HOME")
+            folders.append(Path(users or Path.home() / ".cache", "lixivia", own))
+        return folders
 
     @cached_property
     def _stem(self) -> str:

@@ -88,9 +88,10 @@ class Uncertain(float):
 
 
 def _normal_between(probability: "Array", start: float, end: float) -> "Array":
-    from scipy.special import ndtr, ndtri
+    from lixivia.analytic.special import normal_probability, normal_score
 
-    return ndtri(ndtr(start) + probability * (ndtr(end) - ndtr(start)))
+    under, within = normal_probability(start), normal_probability(end)
+    return normal_score(under + probability * (within - under))
 
 
 @dataclass(frozen=True)

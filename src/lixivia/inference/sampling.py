@@ -3,6 +3,7 @@
 import numpy as np
 
 from lixivia.analytic.arrays import Array
+from lixivia.analytic.special import normal_probability, normal_score
 
 _EDGE = 1e-15  # keeps a probability off 0 and 1, where quantiles are infinite
 
@@ -12,13 +13,11 @@ def correlated(uniforms: Array, correlation: Array) -> Array:
 
     Raises ValueError if no set of variables can have these correlations.
     """
-    from scipy.special import ndtr, ndtri
-
     values, vectors = np.linalg.eigh(correlation)
     if values[0] < -1e-9:
         raise ValueError("the correlations contradict each other")
     root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
-    return np.clip(ndtr(ndtri(uniforms) @ root), _EDGE, 1 - _EDGE)
+    return np.clip(normal_probability(normal_score(uniforms) @ root), _EDGE, 1 - _EDGE)
 
 
 def share_with_error(happened: np.ndarray, replicates: int) -> tuple[float, float]:

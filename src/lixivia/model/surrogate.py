@@ -32,6 +32,7 @@ _SMALLEST_TOP = 1e-4  # of the limit, which the highest draw stands in for down 
 _SAFETY, _LEAST_MARGIN = 2.0, 0.02
 _MOST_NODES = 768
 _HEADROOM = 3.0
+_LOG_FAINT = math.log(1e-9)  # of the highest mass
 _SAME = 1e-12
 _LEAST_MASS = 1e-200
 
@@ -41,7 +42,8 @@ class Demand:
     """What must come out right. Draws near the ``limit`` are run if their side of it counts.
 
     So are those at some ranks. ``ends`` are shares of the ranked draws of each compound, and
-    ``confidence`` is such a share for the highest compound of each draw.
+    ``confidence`` is such a share for the highest compound of each draw. If no draw's side counts,
+    the check of an earlier set of draws will do.
     """
 
     limit: float
@@ -71,10 +73,18 @@ class Surrogate:
         self._centre, self._spread = bent.mean(axis=0), bent.std(axis=0)
         self._nodes = np.empty((0, inputs.shape[1]))
         self._masses: list[Array] = []
+        self._miss = math.inf
+
+    def guess(self, inputs: Array) -> Array | None:
+        """The concentrations as the runs so far predict them, with no check. None without runs."""
+        return self._predicted(self._points(inputs)) if self._masses else None
+
+    def _points(self, inputs: Array) -> Array:
+        return (np.arcsinh(inputs / self._unit) - self._centre) / self._spread
 
     def levels(self, inputs: Array, run: Callable[[Rows], Array], demand: Demand) -> Array:
         """The concentrations by draw and compound. ``run`` gives the true masses of some draws."""
-        points = (np.arcsinh(inputs / self._unit) - self._centre) / self._spread
+        points = self._points(inputs)
         points, first, place = np.unique(points, axis=0, return_index=True, return_inverse=True)
         solved = np.zeros(len(points), bool)
         true: dict[int, Array] = {}
@@ -91,7 +101,7 @@ class Surrogate:
 
         if not self._masses:
             solve(farthest(points, self._nodes, LANES))
-        miss = math.inf
+        miss = math.inf if demand.sides_count else self._miss
         while not solved.all() and len(self._nodes) <= _MOST_NODES:
             levels = self._predicted(points)
             if true:
@@ -105,7 +115,7 @@ class Surrogate:
                 return np.asarray(levels[place])
             rows = self._batch(points, solved, deciding, trusted)
             missed = float(np.abs(np.log((solve(rows) + small) / (levels[rows] + small))).max())
-            miss = max(miss, missed) if trusted else missed
+            miss = self._miss = max(miss, missed) if trusted else missed
         if not solved.all():
             solve(np.flatnonzero(~solved))
         return np.array([true[row] for row in place.tolist()])
@@ -136,10 +146,24 @@ class Surrogate:
             whole = np.maximum(whole, _LEAST_MASS)
             ceiling = np.log(whole.max(axis=0)) + _HEADROOM
             both = np.hstack([np.log(ceiling - np.log(whole)), own / whole])
-            fall, share = np.hsplit(interpolated(self._nodes, both, points), 2)
+            nodes = self._telling(np.log(whole).max(axis=1))
+            fall, share = np.hsplit(interpolated(self._nodes[nodes], both[nodes], points), 2)
             found = np.exp(ceiling - np.exp(np.minimum(fall, 7.0))) * np.clip(share, -1.0, 1.0)
             net[:, compound] = found.reshape(net[:, compound].shape)
         return self._levels_of(net)
+
+    def _telling(self, logs: Array) -> Mask:
+        """The runs to interpolate between, given the logarithm of their largest mass.
+
+        Under a Freundlich isotherm that mass ends abruptly, and runs beyond that end would bend
+        the spline where it matters. They are left out if the others show them to be faint too.
+        """
+        ceiling, faint = logs.max() + _HEADROOM, logs < logs.max() + _LOG_FAINT
+        if not faint.any() or np.count_nonzero(~faint) < LANES // 2:
+            return np.ones(len(logs), bool)
+        falls = np.log(ceiling - logs[~faint, None])
+        expected = interpolated(self._nodes[~faint], falls, self._nodes)[:, 0]
+        return ~faint | (expected < math.log(_HEADROOM - _LOG_FAINT / 1.3))
 
 
 class Surrogates:

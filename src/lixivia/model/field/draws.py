@@ -6,7 +6,7 @@ Where all draws do, a `Surrogate` spares most of their runs.
 
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -25,7 +25,8 @@ from lixivia.model.field.long_run import LongRun, days_lacking, leach_on, long_r
 from lixivia.model.field.solutes import leach
 from lixivia.model.field.timeline import eightieth, mean_concentration
 from lixivia.model.field.water import FieldWater, water_of
-from lixivia.model.surrogate import ROUGH, Demand, Surrogates, can_be_interpolated
+from lixivia.model.similarity import at_unit_dose
+from lixivia.model.surrogate import ROUGH, Demand, Surrogate, Surrogates, can_be_interpolated
 from lixivia.model.target import concentration_limit
 from lixivia.numeric.solute.loading import worker_count
 
@@ -68,6 +69,15 @@ class FieldModel:
         """As `roughly`, but with each draw on its true side of the limit."""
         return self._levels(study, Demand(_limit(study), ROUGH, sides_count=True))
 
+    def guess(self, study: Study) -> list[Values] | None:
+        """The same from earlier runs alone, and unchecked. None if they tell nothing of it."""
+        drawn = {key: x for key, x in walk(study) if isinstance(x, np.ndarray)}
+        if any(map(moves_water, drawn)) or not can_be_interpolated(study, drawn):
+            return None
+        surrogate, inputs, dose = self._surrogate(study)
+        levels = surrogate.guess(inputs)
+        return None if levels is None else list(dose * levels.T)
+
     def may_be_unsettled(self, study: Study) -> NDArray[np.bool_]:
         """By draw, whether the run may be too short. The water is that of the best estimate."""
         drawn = {key: x for key, x in walk(study) if isinstance(x, np.ndarray)}
@@ -95,16 +105,21 @@ class FieldModel:
             raise type(error)(f"in one of the draws, {error}") from None
 
     def _interpolated(self, study: Study, drawn: dict[Key, Array], demand: Demand) -> Array:
-        surrogate, inputs = self._surrogates.of(
-            study, drawn, partial(_percentiles, water=self.central, rule=self.rule)
-        )
+        surrogate, inputs, dose = self._surrogate(study)
         # This also refuses a draw that cannot be, whether or not it comes to be run.
         lacking = float(days_lacking(study, self.central, self.schedule).max())
 
         def run(rows: Rows) -> Array:
-            return self._in_batches(study, drawn, rows, self.central, self.workers, lacking)
+            return self._in_batches(study, drawn, rows, self.central, self.workers, lacking) / dose
 
-        return surrogate.levels(inputs, run, demand)
+        return dose * surrogate.levels(inputs, run, replace(demand, limit=demand.limit / dose))
+
+    def _surrogate(self, study: Study) -> tuple[Surrogate, Array, float]:
+        """The study's surrogate and inputs, and the dose per which that gives concentrations."""
+        similar, dose = at_unit_dose(study)
+        drawn = {key: x for key, x in walk(similar) if isinstance(x, np.ndarray)}
+        levels_of = partial(_percentiles, water=self.central, rule=self.rule)
+        return *self._surrogates.of(similar, drawn, levels_of), dose
 
     def _by_water(self, study: Study, drawn: dict[Key, Array], count: int) -> Array:
         wet = [key for key in drawn if moves_water(key)]

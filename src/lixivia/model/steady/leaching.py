@@ -56,7 +56,7 @@ class SteadyLeaching:
                 by_draw = np.transpose([np.broadcast_to(each, len(rows)) for each in found])
                 return np.repeat(by_draw[..., None, None], 2, axis=-1)  # one period; net and gross
 
-            surrogate, inputs = surrogates.of(study, drawn, lambda net: net[..., 0])
+            surrogate, inputs = surrogates.of(study, drawn, lambda net: net[..., 0].clip(0.0))
             return list(surrogate.levels(inputs, run, Demand.of_a_verdict(study, limit)).T)
 
         return levels

@@ -1,6 +1,6 @@
 """From a study to the numerical solver's input, for every command with steady flow.
 
-Importing this loads Numba, so import it only once `model.method` has chosen the solver.
+Importing this loads that solver, so import it only once `model.method` has chosen it.
 """
 
 from collections.abc import Sequence

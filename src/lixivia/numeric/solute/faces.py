@@ -122,8 +122,6 @@ def _sweep_batch(
         following = up[below] * inverse
         returning[below], arriving[below] = following * excess, down[below] * alone
         diagonal[i], right[i] = following, alone
-    for cell in range(size // rows.LANES):
-        first = size - (cell + 1) * rows.LANES
-        for lane in range(rows.LANES):
-            i = shifted(first, lane)
-            found[i] = right[i] + diagonal[i] * found[shifted(i, rows.LANES)]
+    for back in range(size):
+        i = shifted(size - 1 - back, 0)
+        found[i] = right[i] + diagonal[i] * found[shifted(i, rows.LANES)]

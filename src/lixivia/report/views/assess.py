@@ -19,7 +19,6 @@ from lixivia.report.verdicts import (
     opening,
     tone_of,
 )
-from lixivia.report.views.column import estimate_blocks
 from lixivia.report.weather_check import check_blocks
 from lixivia.report.wording import number, percent
 from lixivia.tasks.assess import AssessResult
@@ -53,6 +52,8 @@ def describe(result: AssessResult) -> Page:
         time = unit_of(result, "half_life")
         rest += _at_length(concept_blocks(result.decay_concepts, result.limit, time))
     if result.column:
+        from lixivia.report.views.column import estimate_blocks  # which loads SciPy
+
         rest += [Heading("The column test"), *_at_length(estimate_blocks(result.column))]
     rest += _at_length(lab_blocks(result))
     advice = advice_blocks(result)

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.special import ndtr
 
 from lixivia import progress
 from lixivia.analytic.arrays import Array
+from lixivia.analytic.special import normal_probability
 from lixivia.domain import tracking
 from lixivia.domain.notes import Notes
 from lixivia.domain.study import Study
@@ -43,7 +43,7 @@ def lab_advice(
     )
 
     def level_at(own: Sequence[Key], scores: Array) -> float:
-        moved = zip(own, ndtr(scores), strict=True)
+        moved = zip(own, normal_probability(scores), strict=True)
         values = {key: float(uncertain.values[key].quantile(np.array(p))) for key, p in moved}
         variant: Study = replaced(study, values)
         return max(variants.level(variant, index), _NEGLIGIBLE * limit)

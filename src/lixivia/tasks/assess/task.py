@@ -42,6 +42,9 @@ def assess(study: Study) -> AssessResult:
     for each metabolite. A site with a steady flux is screened, and is found below the limit only
     if the use also passes a check under built-in weather.
     """
+    from lixivia.numeric.solute.rehearsal import compile_ahead
+
+    compile_ahead(None)  # every assessment comes to a run under weather
     notes = Notes()
     lab = lab_tests(study, notes)
     if not study.uses:

@@ -1,4 +1,4 @@
-"""A column test by the finite-volume solver, forward and backward. Importing this loads Numba.
+"""A column test by the finite-volume solver, forward and backward. Importing this loads it.
 
 An estimate reads a table of solver runs. The table spans the whole plane of `likelihood`, so that
 open bounds come out as they do for the closed forms. It is probed with further runs wherever the

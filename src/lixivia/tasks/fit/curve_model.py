@@ -364,7 +364,7 @@ class FixedGrid:
         self, trial: TrialValues, depths: Array, times: Array, quantity: Quantity, cumulative: bool
     ) -> Array:
         """The values by depth and time. Only the flux concentration can be had `cumulative`."""
-        # These load Numba, which an exact fit does without.
+        # These load the compiled solver, which an exact fit does without.
         from lixivia.model.steady.species import warn_of_errors
         from lixivia.numeric import solute
 

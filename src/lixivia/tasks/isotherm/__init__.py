@@ -1,6 +1,6 @@
 """``lixivia isotherm``: Kf, Kfoc and 1/n from batch sorption tests (OECD 106)."""
 
-from lixivia.tasks.isotherm.result import IsothermResult
-from lixivia.tasks.isotherm.task import isotherm, read_files, sorption_of
+import lazy_loader
 
-__all__ = ["IsothermResult", "isotherm", "read_files", "sorption_of"]
+# An assessment can hold the result, and must not load SciPy for that alone.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

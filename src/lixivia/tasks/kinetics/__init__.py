@@ -1,16 +1,6 @@
 """Half-lives and formation fractions from soil incubations."""
 
-from lixivia.tasks.kinetics.incubations import read_files
-from lixivia.tasks.kinetics.phases import fast_half_life
-from lixivia.tasks.kinetics.result import KineticsResult
-from lixivia.tasks.kinetics.substance import study_values, with_endpoints
-from lixivia.tasks.kinetics.task import kinetics
+import lazy_loader
 
-__all__ = [
-    "KineticsResult",
-    "fast_half_life",
-    "kinetics",
-    "read_files",
-    "study_values",
-    "with_endpoints",
-]
+# An assessment can hold the result, and must not load SciPy for that alone.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

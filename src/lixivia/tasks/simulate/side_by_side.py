@@ -1,5 +1,6 @@
 """Running the scenarios of a study on several threads, with the outcome of running them in turn."""
 
+import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextvars import copy_context
@@ -41,7 +42,9 @@ def at_each_site(
 
     if len(sites) == 1:
         return [named(sites[0], notes)]
-    pool = ThreadPoolExecutor(worker_count(workers))
+    # Nine sites on two cores run three at a time, or the last would leave a core idle.
+    rounds = max(len(sites) // worker_count(workers), 1)
+    pool = ThreadPoolExecutor(workers or math.ceil(len(sites) / rounds))
     try:
         jobs = [pool.submit(outside.copy().run, apart, index) for index in range(len(sites))]
         for done, (site, job, own) in enumerate(zip(sites, jobs, remarks, strict=True)):

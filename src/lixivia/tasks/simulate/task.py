@@ -271,7 +271,9 @@ def _largest_dose(
         return None
     if any(later.rising):
         model, judged = replace(model, continued=True), later.judged
-    found = largest_dose(uncertain, model, judged, linear, notes, model.about_the_limit)
+    found = largest_dose(
+        uncertain, model, judged, linear, notes, model.about_the_limit, model.guess
+    )
     scenario = model.central.plan.site.scenario
     most = max(each.dose for each in study.applications if each.is_made_in(scenario))
     return found.model_copy(update={"dose": found.factor and found.factor * most})

@@ -6,9 +6,9 @@ from functools import cached_property
 from itertools import product
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from lixivia.analytic.arrays import Array
+from lixivia.analytic.special import normal_probability, normal_score
 from lixivia.domain.kinds import MATTER_PER_CARBON
 from lixivia.domain.notes import Notes
 from lixivia.domain.study import Study
@@ -60,7 +60,7 @@ class ColumnLink:
         for key, uniforms in conditions.items():
             if key[0] == "substance":  # the field takes the same draw as the column
                 shared[key] = self.conditions[key].quantile(uniforms)
-            shifts = [np.interp(ndtri(uniforms), _SCORES, row) for row in self._shifts[key]]
+            shifts = [np.interp(normal_score(uniforms), _SCORES, row) for row in self._shifts[key]]
             ends = ends * np.exp(shifts)
         choices = []
         for name, pair in zip(_TYPED_AS, np.split(ends, 2), strict=True):
@@ -94,7 +94,9 @@ class ColumnLink:
         centre = _ends(self.study, np.zeros((1, 2)))
         found = {}
         for key, value in self.conditions.items():
-            studies = [replaced(self.study, {key: x}) for x in value.quantile(ndtr(_SCORES))]
+            studies = [
+                replaced(self.study, {key: x}) for x in value.quantile(normal_probability(_SCORES))
+            ]
             moved = np.hstack([_ends(study, np.zeros((1, 2))) for study in studies])
             with np.errstate(all="ignore"):
                 shift = np.log(moved / centre)

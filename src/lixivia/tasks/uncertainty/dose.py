@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from lixivia.domain.notes import Notes
 from lixivia.domain.study import Study
 from lixivia.domain.table import Key, replaced
 from lixivia.errors import ComputationError
+from lixivia.inference.roots import rising_roots
 from lixivia.model.chain import compounds
 from lixivia.model.verdict import Model
 from lixivia.tasks.uncertainty.inputs import UncertainStudy
@@ -27,6 +28,8 @@ _ROUNDING = 1e-11  # kept free, so that rounding cannot lift the dose's own run 
 _PILOT_TOLERANCE = 0.05
 _MOST_ROUNDS = 12
 _SPARE_DRAWS = 4
+_GUESSED_EXCESS, _GUESSED_TOLERANCE = 1.05, 0.02
+_STEEPER = 2.0
 
 
 def largest_dose(
@@ -36,10 +39,12 @@ def largest_dose(
     linear: bool,
     notes: Notes,
     rough: Model | None = None,
+    guess: Callable[[Study], list[Values] | None] | None = None,
 ) -> LargestDose:
     """For the parent and its metabolites together. ``linear``: all are proportional to the dose.
 
     ``rough`` is a quicker form of the model that puts each draw on its true side of the limit.
+    ``guess`` is one without runs, which may have no answer, and only tells where to start.
     """
     study, outcomes, limit = uncertain.study, judged.outcomes, judged.limit
     confidence, rank = None, 1
@@ -60,7 +65,8 @@ def largest_dose(
         factor, levels = _search_one(lambda f: model(_dosed(study, f)), levels, limit)
     else:
         runs = partial(run, model), partial(run, rough or model)
-        factor, levels = _search_draws(*runs, levels, rank, limit)
+        start = guess and _guessed(uncertain.drawn(outcomes.uniforms), guess, rank, limit)
+        factor, levels = _search_draws(*runs, levels, rank, limit, start)
     deciding = int(np.sort(levels, axis=1)[:, -rank].argmax())
     return LargestDose(
         dose=factor and factor * max(application.dose for application in study.applications),
@@ -98,8 +104,31 @@ def _search_one(
     return factor, seen[factor or 1.0]
 
 
+def _guessed(
+    cases: list[Study], guess: Callable[[Study], list[Values] | None], rank: int, limit: float
+) -> float | None:
+    """A factor on the dose that is probably a little too large."""
+
+    @cache
+    def level_at(factor: float) -> float:
+        found = [guess(_dosed(case, factor)) for case in cases]
+        if any(each is None for each in found):
+            raise _NoGuessError
+        return _ranked(np.max(np.array(found), axis=0), rank)
+
+    try:
+        factor = _search(level_at, 1.0, limit * _GUESSED_EXCESS, _GUESSED_TOLERANCE)
+    except _NoGuessError:
+        return None
+    return _MOST_FACTOR if factor is None else max(factor, _LEAST_FACTOR)
+
+
+class _NoGuessError(Exception):
+    pass
+
+
 def _search_draws(
-    run: _Run, roughly: _Run, levels: Array, rank: int, limit: float
+    run: _Run, roughly: _Run, levels: Array, rank: int, limit: float, start: float | None
 ) -> tuple[float | None, Array]:
     """The factor on the dose, and the levels by compound and draw at about that dose.
 
@@ -108,11 +137,15 @@ def _search_draws(
     of those are taken to go on exceeding, which can only make the dose smaller.
     """
     spare = max(_SPARE_DRAWS, rank // 2)
-    tried, levels = _a_little_too_large(run, roughly, levels, rank, spare, limit)
+    if start:
+        levels = roughly(start, np.arange(levels.shape[1]))
+    tried, levels = _a_little_too_large(run, roughly, start or 1.0, levels, rank, spare, limit)
     order = np.argsort(-levels.max(axis=0), kind="stable")
     if (exceeding := np.count_nonzero(levels.max(axis=0) > limit)) < rank:
         return None, levels
-    skipped = max(rank - 1 - spare, 0)
+    # To meet the limit first, these would have to fall more than twice as steeply.
+    far_over = levels.max(axis=0) > limit * (_ranked(levels, rank) / limit) ** _STEEPER
+    skipped = max(rank - 1 - spare, np.count_nonzero(far_over))
     followed = order[skipped:exceeding]
     seen = {tried: levels[:, followed]}
 
@@ -128,13 +161,13 @@ def _search_draws(
 
 
 def _a_little_too_large(
-    run: _Run, roughly: _Run, levels: Array, rank: int, spare: int, limit: float
+    run: _Run, roughly: _Run, tried: float, levels: Array, rank: int, spare: int, limit: float
 ) -> tuple[float, Array]:
     """A factor at which at least ``rank`` draws exceed, or else the largest; and the levels there.
 
-    It is sought with a single draw, which ranks ``spare`` places lower.
+    It is sought from the factor ``tried``, with a single draw that ranks ``spare`` places lower.
     """
-    every, tried = np.arange(levels.shape[1]), 1.0
+    every = np.arange(levels.shape[1])
     for done in range(_MOST_ROUNDS):
         highest = levels.max(axis=0)
         surplus = np.count_nonzero(highest > limit) - rank
@@ -163,8 +196,6 @@ def _search(
 
     It is sought in logarithms, where concentration against dose is nearly a straight line.
     """
-    from scipy.optimize import brentq
-
     lowest, highest = math.log(_LEAST_FACTOR), math.log(_MOST_FACTOR)
     factors = {lowest: _LEAST_FACTOR, highest: _MOST_FACTOR, math.log(start): start}
     meeting = [0.0]
@@ -181,7 +212,8 @@ def _search(
     while excess(near):
         far = min(max(near + stride, lowest), highest)
         if excess(far) * excess(near) <= 0:
-            brentq(excess, near, far, xtol=tolerance / 10)
+            low, high = np.sort([[near], [far]], axis=0)
+            rising_roots(lambda at, _: np.array(list(map(excess, at))), low, high, tolerance / 20)
             break
         if far in (lowest, highest):
             break

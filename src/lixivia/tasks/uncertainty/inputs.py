@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lixivia.analytic.arrays import Array
+from lixivia.analytic.special import normal_score
 from lixivia.domain import builtin, tracking
 from lixivia.domain.notes import Notes
 from lixivia.domain.study import Study
@@ -97,10 +98,8 @@ class UncertainStudy:
         levels = dict(zip(self.values, own.T, strict=True))
         cases: list[dict[Key, Array]] = [{}]
         if self.link:
-            from scipy.special import ndtri
-
             conditions = {key: levels.pop(key) for key in self.link.conditions}
-            cases = self.link.cases(ndtri(uniforms[:, len(self.values) :]), conditions)
+            cases = self.link.cases(normal_score(uniforms[:, len(self.values) :]), conditions)
         draws = {key: self.values[key].quantile(level) for key, level in levels.items()}
         return [replaced(self.study, draws | case) for case in cases]
 
