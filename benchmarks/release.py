@@ -25,7 +25,7 @@ SCREENING_ALONE = [
     "import lixivia.tasks.assess.task as task; task.weather_check = lambda *_: None; " + LIXIVIA[2],
 ]
 FIELD = Path(__file__).parent.parent / "examples" / "simulate-field.toml"
-MAP_SIDES = 100, 700
+MAP_SIDES = 100, 1000
 
 CERTAIN = 'koc = "60 L/kg"\nhalf_life = "20 d"'
 UNCERTAIN = """koc = { lognormal = "60 L/kg", factor = 1.4 }
@@ -53,9 +53,8 @@ temperature = "10 °C"
 [[applications]]
 dose = "1 kg/ha"
 """
-MAP = """[substance]
-koc = "60 L/kg"
-half_life = "40 ± 8 d"
+MAP = f"""[substance]
+{UNCERTAIN % 40}
 [[applications]]
 dose = "1 kg/ha"
 [map.layers]
@@ -145,7 +144,7 @@ def compare(old_command, weather_folder, jobs, folder):
     if "warm" in jobs:
         show("One scenario, warm", least(both, 7, "simulate", one))
     if "map" in jobs:
-        show("A probability map", microseconds_a_cell(both, folder), "µs a cell")
+        show("A map with two uncertain inputs", microseconds_a_cell(both, folder), "µs a cell")
 
 
 def main():

@@ -3,7 +3,12 @@ import pytest
 from scipy.special import ndtri
 from scipy.stats import qmc
 
-from lixivia.inference.sampling import correlated, share_with_error, sobol_indices
+from lixivia.inference.sampling import (
+    correlated,
+    counts_with_error,
+    share_with_error,
+    sobol_indices,
+)
 from lixivia.inference.sobol import sobol_points
 
 
@@ -32,7 +37,7 @@ def test_a_seed_fixes_the_points_however_many_are_asked_for():
 
 def test_the_sampling_error_matches_the_scatter_between_seeds():
     inside = [(sobol_points(1024, 3, seed, 8) ** 2).sum(axis=1) < 1 for seed in range(40)]
-    shares, errors = np.array([share_with_error(each, 8) for each in inside]).T
+    shares, errors = np.array([share_with_error(each) for each in inside]).T
     assert np.sqrt(np.mean((shares - np.pi / 6) ** 2)) == pytest.approx(errors.mean(), rel=0.35)
 
 
@@ -52,3 +57,12 @@ def test_sobol_indices_of_the_ishigami_function():
     alone, total = sobol_indices(ishigami(a), ishigami(b), mixed)
     assert alone == pytest.approx([0.3139, 0.4424, 0], abs=0.02)
     assert total == pytest.approx([0.5576, 0.4424, 0.2437], abs=0.02)
+
+
+@pytest.mark.parametrize("draws", [16, 21, 256, 5003])
+def test_counts_and_their_error_are_those_of_each_replicate_in_turn(draws):
+    happened = np.random.default_rng(draws).random((2, 3, draws)) < [[0.0], [0.4], [1.0]]
+    counts, error = counts_with_error(happened)
+    shares = [happened[..., first::8].mean(axis=-1) for first in range(8)]
+    assert np.array_equal(counts, happened.sum(axis=-1))
+    assert error == pytest.approx(max(np.std(shares, axis=0, ddof=1).max() / 8**0.5, 1 / draws))

@@ -191,3 +191,12 @@ def test_interpolated_draws_give_the_findings_of_running_each():
         assert 0 < found.spread.exceedance_probability == right.spread.exceedance_probability < 1
         assert found.interval == pytest.approx(right.interval, rel=1e-9, abs=1e-5)
         assert found.spread.percentiles == pytest.approx(right.spread.percentiles, 0.05, 1e-3)
+
+
+def test_an_interpolated_concentration_is_never_negative():
+    uncertain = {
+        "koc": {"lognormal": "60 L/kg", "factor": 1.4},
+        "half_life": {"lognormal": "12 d", "factor": 1.5},
+    }
+    spread = screened(study(freundlich_exponent=0.8, **uncertain)).judged.findings[0].spread
+    assert 0 <= min(spread.percentiles.values()) < 1e-20

@@ -54,3 +54,15 @@ def test_a_simulation_without_draws_loads_no_special_functions_and_no_other_comm
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     slow = {"scipy.special", "lixivia.tasks.assess", "lixivia.formats.tables.reader"}
     assert slow.isdisjoint(done.stdout.split())
+
+
+def test_an_assessment_with_draws_loads_no_scipy_nor_once_compiled_numba():
+    flags = "--koc 60±9L/kg --half-life 20d --freundlich-exponent 0.9 --dose 1kg/ha --texture loam"
+    words = ["assess", *flags.split(), "--organic-carbon", "1%", "--flux", "300mm/yr"]
+    code = (
+        "import atexit, sys; from lixivia.cli.main import main\n"
+        "atexit.register(lambda: print(*sys.modules)); main()"
+    )
+    for _ in range(2):
+        done = subprocess.run([sys.executable, "-c", code, *words], capture_output=True, check=True)
+    assert {b"scipy", b"numba"}.isdisjoint(done.stdout.split())

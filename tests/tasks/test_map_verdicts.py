@@ -7,11 +7,12 @@ import pytest
 from support.maps import CARBON, SOIL, USE, concentration, read_tiff, write_tiff
 from support.screening import screened
 
+from lixivia.inference.low_rank import positive_entries
 from lixivia.model.loading import RANKS_ONLY
 from lixivia.model.verdict import SEVERITY, worst_verdict
 from lixivia.report.views.map import describe
 from lixivia.tasks.assess import assess
-from lixivia.tasks.map import map, units
+from lixivia.tasks.map import map, steady, units
 from lixivia.tasks.map.run import run_map
 from lixivia.tasks.simulate import simulate
 
@@ -197,10 +198,44 @@ def test_counting_draws_by_their_sink_gives_what_their_concentrations_do(mapped,
     use = USE.replace('"40 d"', '"40 ± 9 d"').replace('"50 L/kg"', '"50 ± 9 L/kg"')
     text = use.replace('"1 kg/ha"', '"1 ± 0.1 kg/ha"') + more + SOIL
     text += '[uncertainty]\ndraws = 64\nsensitivity = false\n[screen]\nroot_uptake = "1e-4 1/d"\n'
-    percents = np.geomspace(0.02, 2, 40).round(3)
-    result = mapped(text, percents)
-    chances = [place.exceedance_probability for place in result.features]
-    expected = [screened(typed(text, x)).judged.findings[0] for x in percents]
+    percents = np.geomspace(0.02, 2, 600).round(5)
+    places = mapped(text, percents).features[::15]
+    chances = [place.exceedance_probability for place in places]
+    expected = [screened(typed(text, x)).judged.findings[0] for x in percents[::15]]
     assert chances == [each.spread.exceedance_probability for each in expected]
-    assert [place.verdict for place in result.features] == [each.verdict for each in expected]
+    assert [place.verdict for place in places] == [each.verdict for each in expected]
     assert "0.3" in more or len(set(chances)) > 5
+
+
+LAYERS = """
+[[soil.layers]]
+thickness = "30 ± 3 cm"
+[[soil.layers]]
+organic_carbon = "0.2 ± 0.04 %"
+degradation_factor = 0.4
+"""
+
+
+@pytest.mark.parametrize(
+    ("more", "soil"),
+    [("", ""), ("", LAYERS), (METABOLITE.replace('"90 d"', '"9 ± 2 d"'), "")],
+    ids=["uniform", "layers", "metabolite"],
+)
+def test_few_draws_of_each_cell_give_the_map_of_all(mapped, monkeypatch, more, soil):
+    use = USE.replace('"40 d"', '"40 ± 9 d"').replace('"50 L/kg"', '"50 ± 9 L/kg"')
+    text, percents = (
+        use + more + SOIL + soil + "[uncertainty]\ndraws = 64\n",
+        np.geomspace(0.02, 3, 600),
+    )
+    spared = []
+
+    def watched(*arguments):
+        spared.append((found := positive_entries(*arguments)) is not None)
+        return found
+
+    monkeypatch.setattr(steady, "positive_entries", watched)
+    quick, full = mapped(text, percents), mapped(text + "run_every_draw = true\n", percents)
+    assert spared == [True]
+    assert quick.features == full.features
+    assert quick.uncertainty == full.uncertainty
+    assert len({place.exceedance_probability for place in quick.features}) > 30

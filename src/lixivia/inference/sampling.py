@@ -5,6 +5,8 @@ import numpy as np
 from lixivia.analytic.arrays import Array
 from lixivia.analytic.special import normal_probability, normal_score
 
+REPLICATES = 8
+"""The independent sets that the draws take turns in."""
 _EDGE = 1e-15  # keeps a probability off 0 and 1, where quantiles are infinite
 
 
@@ -20,21 +22,33 @@ def correlated(uniforms: Array, correlation: Array) -> Array:
     return np.clip(normal_probability(normal_score(uniforms) @ root), _EDGE, 1 - _EDGE)
 
 
-def share_with_error(happened: np.ndarray, replicates: int) -> tuple[float, float]:
+def share_with_error(happened: np.ndarray) -> tuple[float, float]:
     """The share of true draws, and its standard error."""
-    return float(happened.mean()), largest_error(happened[None], replicates)
+    return float(happened.mean()), counts_with_error(happened[None])[1]
 
 
-def largest_error(happened: np.ndarray, replicates: int) -> float:
-    """The largest standard error of any row's share of true draws, from interleaved replicates.
+def counts_with_error(happened: np.ndarray) -> tuple[np.ndarray, float]:
+    """The true draws in each row, and the largest standard error of any row's share of them.
 
-    The error is never under one draw: replicates that all agree do not prove an exact answer.
+    The error comes from the interleaved replicates. It is never under one draw: replicates that all
+    agree do not prove an exact answer.
     """
-    members = np.arange(happened.shape[1])[:, None] % replicates == np.arange(replicates)
-    counts = happened.astype(np.float32) @ members.astype(np.float32)  # exact up to 16 million
-    shares = (counts / members.sum(axis=0)).T
-    errors = np.std(shares, axis=0, ddof=1) / np.sqrt(replicates)
-    return float(errors.max(initial=1 / happened.shape[1]))
+    draws = happened.shape[-1]
+    if spare := -draws % REPLICATES:
+        happened = np.pad(happened, [(0, 0)] * (happened.ndim - 1) + [(0, spare)])
+    # A word holds one draw of each replicate, and sums of up to 255 words stay within its bytes.
+    words = (
+        np.ascontiguousarray(happened).view(np.uint64).reshape(-1, (draws + spare) // REPLICATES)
+    )
+    sums = np.add.reduceat(words, range(0, words.shape[1], 255), axis=1)
+    rows = np.flatnonzero(sums.any(axis=1))
+    found = sums[rows].view(np.uint8).reshape(len(rows), sums.shape[1], REPLICATES)
+    by_replicate = found.T.astype(np.int32, "C").sum(axis=1)
+    counts = np.zeros(len(words), np.intp)
+    counts[rows] = by_replicate.sum(axis=0)
+    shares = by_replicate / np.bincount(np.arange(draws) % REPLICATES)[:, None]
+    errors = np.std(shares, axis=0, ddof=1) / np.sqrt(REPLICATES)
+    return counts.reshape(happened.shape[:-1]), float(errors.max(initial=1 / draws))
 
 
 def sobol_indices(first: Array, second: Array, mixed: Array) -> tuple[Array, Array]:

@@ -17,7 +17,7 @@ from lixivia.analytic.arrays import Array
 from lixivia.domain.study import Study
 from lixivia.domain.table import Key, walk
 from lixivia.inference.interpolation import Rows, farthest, interpolated
-from lixivia.model.verdict import CONFIDENCE, INTERVAL_ENDS
+from lixivia.model.verdict import CONFIDENCE, INTERVAL_ENDS, NEGLIGIBLE
 from lixivia.numeric.solute.rows import LANES
 
 Mask = NDArray[np.bool_]
@@ -43,7 +43,8 @@ class Demand:
 
     So are those at some ranks. ``ends`` are shares of the ranked draws of each compound, and
     ``confidence`` is such a share for the highest compound of each draw. If no draw's side counts,
-    the check of an earlier set of draws will do.
+    the draws are for Sobol indices. The ``tolerance`` is then that of the root mean square, down to
+    negligible concentrations, and the check of an earlier set of draws will do.
     """
 
     limit: float
@@ -73,7 +74,7 @@ class Surrogate:
         self._centre, self._spread = bent.mean(axis=0), bent.std(axis=0)
         self._nodes = np.empty((0, inputs.shape[1]))
         self._masses: list[Array] = []
-        self._miss = math.inf
+        self._scatter = math.inf
 
     def guess(self, inputs: Array) -> Array | None:
         """The concentrations as the runs so far predict them, with no check. None without runs."""
@@ -101,21 +102,31 @@ class Surrogate:
 
         if not self._masses:
             solve(farthest(points, self._nodes, LANES))
-        miss = math.inf if demand.sides_count else self._miss
+        miss = math.inf if demand.sides_count else self._scatter
         while not solved.all() and len(self._nodes) <= _MOST_NODES:
             levels = self._predicted(points)
             if true:
                 levels[list(true)] = list(true.values())
-            small = _SMALL * np.clip(levels.max(axis=0), _SMALLEST_TOP * demand.limit, demand.limit)
+            top = levels.max(axis=0)
+            small = _SMALL * np.clip(top, _SMALLEST_TOP * demand.limit, demand.limit)
+            least = NEGLIGIBLE * np.clip(top, _LEAST_MASS, demand.limit)
             trusted = miss <= demand.tolerance
             margin = max(_SAFETY * miss, _LEAST_MARGIN) if trusted else _LEAST_MARGIN
-            deciding = np.unique(place[_deciding(levels[place], demand, margin, small)])
+            if demand.sides_count:
+                deciding = np.unique(place[_deciding(levels[place], demand, margin, small)])
+            else:
+                deciding = _bearing_the_variance(levels, least)
             deciding = deciding[~solved[deciding]]
             if trusted and not deciding.size:
                 return np.asarray(levels[place])
             rows = self._batch(points, solved, deciding, trusted)
-            missed = float(np.abs(np.log((solve(rows) + small) / (levels[rows] + small))).max())
-            miss = self._miss = max(miss, missed) if trusted else missed
+            found = solve(rows)
+            logs = np.log((found + least) / (levels[rows] + least))
+            scatter = float(np.sqrt(np.square(logs).mean(axis=0).max()))
+            self._scatter = max(self._scatter, scatter) if trusted else scatter
+            missed = float(np.abs(np.log((found + small) / (levels[rows] + small))).max())
+            miss = max(miss, missed) if trusted else missed
+            miss = miss if demand.sides_count else self._scatter
         if not solved.all():
             solve(np.flatnonzero(~solved))
         return np.array([true[row] for row in place.tolist()])
@@ -201,7 +212,6 @@ def _deciding(levels: Array, demand: Demand, margin: float, small: Array) -> Mas
     """The draws that an error of ``margin`` could carry over the limit or into a wanted rank."""
     logs = np.log(np.maximum(levels, _LEAST_MASS))
     near = np.asarray((np.abs(logs - math.log(demand.limit)) < margin).any(axis=1))
-    near &= demand.sides_count
     wanted = [
         (own, end, least) for own, least in zip(logs.T, small, strict=True) for end in demand.ends
     ]
@@ -213,3 +223,9 @@ def _deciding(levels: Array, demand: Demand, margin: float, small: Array) -> Mas
         if upper > math.log(least / 10):
             near |= (own > lower - margin) & (own < upper + margin)
     return near
+
+
+def _bearing_the_variance(levels: Array, least: Array) -> Rows:
+    """The draws that rise towards ``least`` or above, for each compound in which they are few."""
+    rising = levels > _SMALL * least
+    return np.flatnonzero(rising[:, rising.sum(axis=0) <= FEWEST_DRAWS].any(axis=1))

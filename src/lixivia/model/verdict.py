@@ -20,6 +20,8 @@ bounded has its best and worst case along a further, first axis.
 
 SEVERITY: tuple[Verdict, ...] = ("below", "inconclusive", "above")
 
+NEGLIGIBLE = 1e-6
+"""Of the limit. Sobol indices count lower outcomes as equal: their logarithms would swamp all."""
 INTERVAL_ENDS = 0.025, 0.975
 """The shares of the draws that lie under the two ends of an interval."""
 CONFIDENCE = 0.95

@@ -5,8 +5,9 @@ import pytest
 from support.field import seasonal
 
 from lixivia.domain.study import Study
-from lixivia.domain.table import replaced
+from lixivia.domain.table import replaced, walk
 from lixivia.inference.interpolation import farthest, interpolated
+from lixivia.model.similarity import at_unit_dose
 from lixivia.model.surrogate import CLOSE, Demand, Surrogate
 from lixivia.tasks.simulate import simulate
 
@@ -53,6 +54,17 @@ def test_a_law_that_is_not_smooth_has_every_draw_run():
     levels, runs = through_a_surrogate(rough, inputs)
     assert runs == 256
     assert levels == pytest.approx(rough(*inputs.T))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_draws_from_which_nothing_leaches_do_not_spoil_the_others(seed):
+    def ending(koc, half_life):
+        return 30 * np.maximum(1 - 0.6 * np.sqrt((0.2 + koc) / half_life), 0.0) ** 10
+
+    inputs = np.random.default_rng(seed).lognormal(0, 0.4, (256, 2))
+    levels, runs = through_a_surrogate(ending, inputs)
+    assert runs <= 80
+    assert levels == pytest.approx(ending(*inputs.T), rel=0.05, abs=2e-4)
 
 
 def test_equal_draws_share_a_run():
@@ -118,6 +130,50 @@ def test_the_largest_dose_just_meets_the_limit_when_every_draw_is_run_at_it():
     for factor, exceeding in (1.0, 6), (1.005, 7):  # 5 % of 128 draws are 6.4
         result = simulate(replaced(study, every | {("applications", 0, "dose"): factor * dose}))
         assert result.uncertainty.exceedance_probability == exceeding / 128
+
+
+def with_metabolite(**substance):
+    """Two doses of a parent, and a metabolite with another isotherm."""
+    return seasonal(
+        substance={"kd": "0.3 ± 0.08 L/kg", "half_life": "10 ± 2 d"} | substance,
+        metabolites=[
+            {
+                "name": "acid",
+                "kd": "0.5 ± 0.1 L/kg",
+                "half_life": "15 d",
+                "freundlich_exponent": 0.8,
+            }
+        ],
+        applications=[{"dose": "2 kg/ha", "day": "05-01"}, {"dose": "0.3 kg/ha", "day": "09-01"}],
+        simulate={"water": "capacity"},
+        uncertainty={"draws": 128, "sensitivity": False},
+    )
+
+
+@pytest.mark.parametrize("exponent", [0.85, 1.0, 1.1, "0.9 ± 0.04"])
+def test_the_largest_dose_holds_for_a_parent_and_its_metabolite(exponent):
+    study = with_metabolite(freundlich_exponent=exponent)
+    found = simulate(study).largest_dose
+    every = simulate(replaced(study, {("uncertainty", "run_every_draw"): True})).largest_dose
+    assert found.factor == pytest.approx(every.factor, rel=0.003)
+    assert found.limited_by == every.limited_by
+
+
+def test_another_dose_is_another_sorption_coefficient():
+    drawn = {
+        ("substance", "kd"): np.array([0.2, 0.3]),
+        ("substance", "half_life"): 30.0,
+        ("metabolites", 0, "kd"): np.array([0.5, 0.4]),
+    }
+    study = replaced(with_metabolite(freundlich_exponent=0.9), drawn)
+    similar, factor = at_unit_dose(study)
+    assert [factor, *(each.dose for each in similar.applications)] == [2.0, 1.0, 0.15]
+
+    def levels(study):
+        first = {key: float(x[0]) for key, x in walk(study) if isinstance(x, np.ndarray)}
+        return np.array([x.concentration_80th for x in simulate(replaced(study, first)).compounds])
+
+    assert factor * levels(similar) == pytest.approx(levels(study), rel=1e-4)
 
 
 def test_scenarios_side_by_side_give_what_they_give_in_turn():

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -83,22 +82,17 @@ class SteadySoil:
         strata = [self.stratum(each) for each in media]
         return self.fractions(strata, media[0].flux, self.volatilization(compound))
 
-    def leaches_more_than(self, share: Values) -> Any:
-        """Whether more than this share of the parent leaches, without working out how much does.
+    def missing_decay(self, share: Values) -> Values:
+        """The further sink × depth / flux that would hold the parent's leaching to this share.
 
-        None unless the soil is uniform and the share falls as decay rises.
+        So it is positive where more leaches. It is for a uniform soil, and is NaN unless the share
+        falls as decay rises.
         """
-        if len(self.study.soil.layers) > 1:
-            return None
         compound = Compound(self.study.substance, self.notes)
         (own,) = self.media(compound)
         layer, vapour = self.stratum(own), self.volatilization(compound)
         critical = critical_sink(share, own.flux, self.depth, layer.bulk_dispersion, vapour)
-        if critical is None:
-            return None
-        if np.any(other_sinks := layer.immobile_sink + layer.root_uptake):
-            critical = critical - other_sinks
-        return layer.mobile_sink < critical if np.isfinite(critical.sum()) else None
+        return np.nan if critical is None else (critical - layer.sink) * (self.depth / own.flux)
 
     def stratum(self, medium: Medium) -> Stratum:
         """A layer's coefficients, integrated over all time."""

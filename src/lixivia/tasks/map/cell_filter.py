@@ -19,6 +19,7 @@ from lixivia.model.soil import Horizon, horizons
 from lixivia.tasks.map.inputs import Cells, MappedValue, filled, texture_inputs
 
 _BATCH, _SMALLEST_BATCH = 1 << 17, 1 << 12
+_SAMPLED_CELLS = 4096
 _MOST_CLAY_AND_SAND = 1.0101  # each may have been rounded to a whole percent
 
 OVERFULL = "clay and sand add up to more than the whole soil"
@@ -152,6 +153,14 @@ def _runs(columns: Sequence[Any], order: Any = None) -> tuple[Any, Any]:
         ordered = column[order]
         starts[1:] |= ordered[1:] != ordered[:-1]
     return order, starts
+
+
+def has_repeats(batch: CellBatch) -> bool:
+    """Whether enough cells may be equal to pay for `distinct`, as far as a sample tells."""
+    if len(batch.places) < 8 * _SAMPLED_CELLS:
+        return True
+    some = batch.only(np.random.default_rng(0).choice(len(batch.places), _SAMPLED_CELLS, False))
+    return len(distinct(some)[0].places) < _SAMPLED_CELLS
 
 
 def distinct(batch: CellBatch) -> tuple[CellBatch, Any]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from lixivia import progress
 from lixivia._version import __version__
@@ -106,7 +107,9 @@ def map(
                 cell_filter, chosen.model, chosen.quantities(layout), limit, bool(out)
             )
             in_memory = isinstance(layout, FeatureLayout)
-            parts = run(Work("block", "Mapping", len(layout), evaluation, layout.block, in_memory))
+            work = Work("block", "Mapping", len(layout), evaluation, layout.block, in_memory)
+            with threadpool_limits(1, "blas"):  # on the draws' small matrices more would only spin
+                parts = run(work)
             if _fingerprint(study) != inputs:
                 raise InputError("an input file changed during the run; run again")
         finally:

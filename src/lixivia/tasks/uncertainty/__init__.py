@@ -9,7 +9,7 @@ from lixivia.tasks.uncertainty.inputs import (
     with_link,
 )
 from lixivia.tasks.uncertainty.propagation import (
-    REPLICATES,
+    EVERY_DRAW,
     Finding,
     Judgement,
     Outcomes,
@@ -21,7 +21,7 @@ from lixivia.tasks.uncertainty.propagation import (
 from lixivia.tasks.uncertainty.result import Influence, LargestDose, Spread
 
 __all__ = [
-    "REPLICATES",
+    "EVERY_DRAW",
     "STEADY_TABLES",
     "Finding",
     "Influence",

@@ -145,7 +145,7 @@ def _search_draws(
         return None, levels
     # To meet the limit first, these would have to fall more than twice as steeply.
     far_over = levels.max(axis=0) > limit * (_ranked(levels, rank) / limit) ** _STEEPER
-    skipped = max(rank - 1 - spare, np.count_nonzero(far_over))
+    skipped = max(rank - 1 - spare, int(far_over.sum()))
     followed = order[skipped:exceeding]
     seen = {tried: levels[:, followed]}
 

@@ -9,11 +9,12 @@ from lixivia.analytic.arrays import Array
 from lixivia.domain.notes import Notes
 from lixivia.domain.study import Study
 from lixivia.errors import ComputationError
-from lixivia.inference.sampling import share_with_error, sobol_indices
+from lixivia.inference.sampling import REPLICATES, share_with_error, sobol_indices
 from lixivia.inference.sobol import sobol_points
 from lixivia.model.verdict import (
     CONFIDENCE,
     INTERVAL_ENDS,
+    NEGLIGIBLE,
     Model,
     Verdict,
     WorstCase,
@@ -23,10 +24,8 @@ from lixivia.model.verdict import (
 from lixivia.tasks.uncertainty.inputs import UncertainStudy
 from lixivia.tasks.uncertainty.result import PERCENTILES, Influence, Spread
 
-REPLICATES = 8
+EVERY_DRAW = "No draw is interpolated (uncertainty.run_every_draw)."
 _MOST_SENSITIVITY_DRAWS = 1024
-# Outcomes this far under the limit count as equal: their logarithm would swamp the variance.
-_NEGLIGIBLE = 1e-6
 _DRAWS_FOR_AN_INTERVAL = 40  # with fewer, not one is expected beyond each end of 95 %
 _DRAWS_IN_A_TAIL = 3  # if none of n draws exceeds, the chance that one does is under 3 / n
 
@@ -127,7 +126,7 @@ def _propagate(
     count = notes.default(settings.draws, "uncertainty.draws", draws)
     seed = notes.default(settings.seed, "uncertainty.seed", 0)
     if settings.run_every_draw:
-        notes.read("No draw is interpolated (uncertainty.run_every_draw).")
+        notes.read(EVERY_DRAW)
     if count < _DRAWS_FOR_AN_INTERVAL:
         notes.warn(
             f"{count} draws cannot resolve a 95 % interval. It is given as their whole range, "
@@ -157,7 +156,7 @@ def extremes(uncertain: UncertainStudy, model: Model, uniforms: Array) -> tuple[
 def _spread(
     best: Array, worst: Array, influences: tuple[Influence, ...], limit: float, seed: int
 ) -> Spread:
-    probability, error = share_with_error(worst > limit, REPLICATES)
+    probability, error = share_with_error(worst > limit)
     levels = np.percentile(worst, PERCENTILES)
     return Spread(
         draws=len(worst),
@@ -181,7 +180,7 @@ def _influences(
     found = []
     for own, others in zip(known, outcomes, strict=True):
         runs = np.vstack([own, others.reshape(len(groups) + 1, -1)])
-        floor = max(_NEGLIGIBLE * min(limit, runs.max()), np.finfo(float).tiny)
+        floor = max(NEGLIGIBLE * min(limit, runs.max()), np.finfo(float).tiny)
         logs = np.log(np.maximum(runs, floor))
         alone, total = sobol_indices(logs[0], logs[1], logs[2:])
         shares = [
