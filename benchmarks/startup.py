@@ -11,7 +11,7 @@ from pathlib import Path
 
 LIXIVIA = str(Path(sys.executable).with_name("lixivia"))
 DEMO = "--koc=60L/kg", "--half-life=20d", "--dose=1kg/ha", "--crop=maize"
-LIBRARIES = "import jinja2, matplotlib.figure, numba, pydantic, scipy.special, typer"
+LIBRARIES = "import jinja2, llvmlite.binding, matplotlib.figure, pydantic, typer"
 
 
 def seconds(*words):

@@ -150,15 +150,20 @@ def test_an_incubation_that_shows_no_decay_is_to_be_repeated(tmp_path):
     assert "Repeat the incubation first" in result._repr_html_()
 
 
-def test_a_metabolite_is_not_cleared_by_the_slow_phase_alone(tmp_path):
+def biphasic(folder):
+    """80 % of P has a half-life of 3 d and the rest of 150 d. Half becomes an acid of 8 d."""
     pools, m = {3: 0.8, 150: 0.2}, np.log(2) / 8
     rates = {np.log(2) / half_life: 100 * share for half_life, share in pools.items()}
     parent = sum(x * np.exp(-k * TIMES) for k, x in rates.items())
     acid = sum(
         0.5 * x * k / (m - k) * (np.exp(-k * TIMES) - np.exp(-m * TIMES)) for k, x in rates.items()
     )
-    data = csv(tmp_path / "a.csv", {"time (d)": TIMES, "P (%)": parent, "acid (%)": acid})
-    test = {"kinetics": {"data": data, "model": "dfop"}}
+    data = csv(folder / "a.csv", {"time (d)": TIMES, "P (%)": parent, "acid (%)": acid})
+    return {"kinetics": {"data": data, "model": "dfop"}}
+
+
+def test_a_metabolite_is_not_cleared_by_the_slow_phase_alone(tmp_path):
+    test = biphasic(tmp_path)
     use = FIELD | WEATHER | {"applications": [{"dose": "1 kg/ha", "day": "10-15"}]}
 
     def compounds(own, product):
@@ -169,7 +174,7 @@ def test_a_metabolite_is_not_cleared_by_the_slow_phase_alone(tmp_path):
     formed = {"half_life": "8 d", "formation_fraction": 0.5}
     fast, slow = (
         run("simulate", use, compounds({"half_life": f"{x} d"}, formed)).metabolites[0]
-        for x in pools
+        for x in (3, 150)
     )
     true = 0.8 * fast.concentration_80th + 0.2 * slow.concentration_80th
     for factor, verdict in (0.9, "inconclusive"), (2, "below"):
@@ -183,6 +188,35 @@ def test_a_metabolite_is_not_cleared_by_the_slow_phase_alone(tmp_path):
     for command, more in ("simulate", {}), ("well", WELL):
         with pytest.raises(lixivia.InputError, match="two phases"):
             run(command, use, compounds({}, {}), test, limit, more)
+    simulated = {"map": two_rows(tmp_path)["map"] | {"model": "simulate"}}
+    for factor, verdict in (0.9, "inconclusive"), (3, "below"):
+        limit = {"assess": {"limit": f"{factor * true} µg/L"}}
+        acid = run("map", use, compounds({}, {}), test, limit, simulated).features[1].metabolites[0]
+        assert acid.concentration == approx(slow.concentration_80th, rel=0.02)
+        assert acid.verdict == verdict
+
+
+@pytest.mark.parametrize("command", ["screen", "map"])
+def test_nor_under_steady_flow_where_the_slow_phase_would_have_leached_first(tmp_path, command):
+    parent, acid = {"koc": "5 L/kg"}, {"name": "acid", "koc": "0 L/kg"}
+    place = {"flow": {"flux": "3000 mm/yr"}} | (two_rows(tmp_path) if command == "map" else {})
+
+    def product(*tables):
+        found = run(command, FIELD, place, *tables).metabolites[0]
+        return found.verdict, found.leached if command == "screen" else found.highest_concentration
+
+    formed = {"metabolites": [acid | {"half_life": "8 d", "formation_fraction": 0.5}]}
+    fast, slow = (
+        product({"substance": parent | {"half_life": f"{x} d"}}, formed)[1] for x in (3, 150)
+    )
+    true = 0.8 * fast + 0.2 * slow
+    assert slow < true / 2
+    for factor, verdict in (0.6, "inconclusive"), (3, "below"):
+        limit = {"assess": {"limit": f"{factor * true} µg/L"}}
+        if command == "screen":
+            limit = {"screen": {"limit": factor * true}}
+        tables = {"substance": parent, "metabolites": [acid]}, biphasic(tmp_path), limit
+        assert product(*tables) == (verdict, approx(slow, rel=0.02))
 
 
 def test_no_test_is_blamed_for_the_error_of_the_soil(tmp_path):

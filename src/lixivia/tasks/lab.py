@@ -65,6 +65,24 @@ def lab_tests(study: Study, notes: Notes) -> LabTests:
     return found
 
 
+def in_fast_phase(study: Study, half_life: float) -> Study:
+    """The study with the parent held at this half-life, which then is correlated with nothing."""
+    pairs = dict(study.uncertainty)["correlations"]
+    others = tuple(each for each in pairs if "substance.half_life" not in each.between)
+    return replaced(
+        study, {("substance", "half_life"): half_life, ("uncertainty", "correlations"): others}
+    )
+
+
+def both_phases_warning(half_life: float) -> str:
+    """For a command that gives the slow phase's numbers, and judges metabolites by both phases."""
+    return (
+        "The parent degrades in two phases, and the numbers are those of the slow one. A "
+        "metabolite is below the limit only where it is so at the parent's first half-life of "
+        f"{half_life:.3g} d too, and else inconclusive."
+    )
+
+
 def refuse_slow_phase_clearance(
     study: Study, metabolites: Sequence[Any], metabolites_of: Callable[[Study], Sequence[Any]]
 ) -> None:
@@ -75,14 +93,7 @@ def refuse_slow_phase_clearance(
         lab = lab_tests(study, Notes.silent())
         if lab.fast_half_life is None:
             return
-        pairs = dict(lab.study.uncertainty)["correlations"]
-        held: dict[Key, Any] = {
-            ("substance", "half_life"): lab.fast_half_life,
-            ("uncertainty", "correlations"): tuple(
-                each for each in pairs if "substance.half_life" not in each.between
-            ),
-        }
-        fast = metabolites_of(replaced(lab.study, held))
+        fast = metabolites_of(in_fast_phase(lab.study, lab.fast_half_life))
         names = [each.name for each in compounds(lab.study, Notes.silent())[1:]]
     for name, slow, early in zip(names, metabolites, fast, strict=True):
         if slow.verdict == "below" != early.verdict:

@@ -77,7 +77,7 @@ def describe(result: ScreenResult) -> Page:
             row.substance for row in result.metabolites if row.verdict == "inconclusive"
         ]:
             unsure += 1
-            headline += f" The 95 % interval of {', '.join(dict.fromkeys(doubtful))} straddles it."
+            headline += f" The verdict on {', '.join(dict.fromkeys(doubtful))} is inconclusive."
     blocks += [Heading("The substances"), _substances(result)]
     passing = [row.passes for row in result.rows] + [row.passes for row in result.metabolites]
     mixed = any(passing) and len(result.rows) > 1

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 from lixivia.domain import tracking
-from lixivia.domain.study import Study
-from lixivia.domain.table import replaced
 from lixivia.model.verdict import Verdict
 from lixivia.tasks.assess.result import FastPhase
 from lixivia.tasks.assess.variants import UnderSteadyFlow, UnderWeather
+from lixivia.tasks.lab import in_fast_phase
 
 
 def fast_phase(
@@ -23,11 +22,8 @@ def fast_phase(
     """
     if half_life is None or "below" not in verdicts[1:]:
         return list(verdicts), None
-    # A value that is held cannot be correlated.
-    study = replaced(variants.study, {("uncertainty", "correlations"): ()})
-    variant: Study = replaced(study, {("substance", "half_life"): half_life})
     with tracking.recording(counts=False):
-        outcome = variants(variant)
+        outcome = variants(in_fast_phase(variants.study, half_life))
     doubted = [n for n in range(1, len(names)) if verdicts[n] == "below" != outcome[n][0]]
     if not doubted:
         return list(verdicts), None

@@ -25,7 +25,7 @@ from lixivia.model.loading import RANKS_ONLY, UNCORRECTED_DECAY, is_incorporated
 from lixivia.model.method import leaching_method
 from lixivia.model.target import concentration_limit, target_depth
 from lixivia.tasks.column import ColumnResult
-from lixivia.tasks.lab import lab_tests
+from lixivia.tasks.lab import both_phases_warning, in_fast_phase, lab_tests
 from lixivia.tasks.map import layout as layouts
 from lixivia.tasks.map import outputs, tally, units
 from lixivia.tasks.map.attributes import read_attributes
@@ -33,6 +33,7 @@ from lixivia.tasks.map.blocks import BlockEvaluation, CellModel, Part
 from lixivia.tasks.map.cell_filter import CellFilter
 from lixivia.tasks.map.inputs import texture_inputs, with_gaps
 from lixivia.tasks.map.layout import FeatureLayout, GridLayout, Layout, layout_of
+from lixivia.tasks.map.phases import BothPhases
 from lixivia.tasks.map.result import MapResult
 from lixivia.tasks.map.scheduling import Work, WorkRunner, connected, thread_count
 from lixivia.tasks.map.steady import DRAWS, SteadyModel, drawn_studies
@@ -61,7 +62,8 @@ class _ChosenModel:
         own, listed = ["concentration"], isinstance(layout, FeatureLayout)
         if self.draws:
             own.append("exceedance_probability")
-        if listed or self.simulated_units or any(self.linearized):
+        biphasic = isinstance(self.model, BothPhases)
+        if listed or self.simulated_units or any(self.linearized) or biphasic:
             own.append("verdict")
         if self.simulated_units:
             own += (
@@ -90,7 +92,8 @@ def map(
         out = outputs.map_folder(out, study.files(), force)
     table = required(study.map, "[map.layers]", 'soil.organic_carbon = "carbon.tif"')
     notes, threads = Notes(warnings=list(warnings)), thread_count(workers)
-    given, study = study, lab_tests(study, notes).study
+    lab = lab_tests(study, notes)
+    given, study = study, lab.study
     inputs, limit = _fingerprint(study), concentration_limit(study, notes)
     layout, cell_filter = prepare(study, table, notes)
     if out:
@@ -103,6 +106,12 @@ def map(
             run = WorkRunner(threads, client, store)
             choose = _steady_model if cell_filter.steady else _simulated_model
             chosen = choose(cell_filter, layout, limit, run, notes)
+            if lab.fast_half_life and study.metabolites:
+                notes.warn(both_phases_warning(lab.fast_half_life))
+                early = in_fast_phase(cell_filter.study, lab.fast_half_life)
+                again = dataclasses.replace(cell_filter, study=early), layout, limit
+                fast = choose(*again, dataclasses.replace(run, prefix="fast-"), Notes())
+                chosen = dataclasses.replace(chosen, model=BothPhases(chosen.model, fast.model))
             evaluation = BlockEvaluation(
                 cell_filter, chosen.model, chosen.quantities(layout), limit, bool(out)
             )

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -50,10 +50,13 @@ class WorkRunner:
     threads: int
     client: Any
     store: Store | None
+    prefix: str = ""
+    """On the names of the pieces, where the same work is done a second time."""
 
     def __call__(self, work: Work) -> list[Part]:
         """The outcomes in the order of the pieces, however they were scheduled."""
         parts: dict[int, Part] = {}
+        work = replace(work, name=self.prefix + work.name)
 
         def keep(index: int, part: Part) -> None:
             parts[index] = part if work.with_arrays else (part[0], {})

@@ -36,7 +36,8 @@ def screen(study: Study) -> ScreenResult:
             f"the list, or enter the results of lixivia {tests[0]} in it",
             key="screen.substances",
         )
-    given, uncertain = study, uncertain_inputs(lab_tests(study, notes).study, notes)
+    lab = lab_tests(study, notes)
+    given, uncertain = study, uncertain_inputs(lab.study, notes)
     study = uncertain.least_favourable(notes)
     steady = SteadySoil(study, notes)
     notes.default(study.flow.temperature, "flow.temperature", 20.0, "°C", "no correction")
@@ -73,6 +74,7 @@ def screen(study: Study) -> ScreenResult:
         [row for rows in zip(*cases, strict=True) for row in rows],
         limit,
         notes,
+        lab.fast_half_life,
     )
     layered = any(len(layers) > 1 for _, layers in profiles)
     return ScreenResult(

@@ -1,7 +1,7 @@
 """The rows that need a study of their own: those with uncertain inputs or with metabolites."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import product
 
 from lixivia import progress
@@ -16,6 +16,7 @@ from lixivia.errors import InputError
 from lixivia.model.chain import compounds, routes
 from lixivia.model.steady.fate import SteadySoil
 from lixivia.model.steady.leaching import SteadyLeaching
+from lixivia.tasks.lab import both_phases_warning, in_fast_phase
 from lixivia.tasks.screen.lists import identity, substances
 from lixivia.tasks.screen.result import MetaboliteRow, RowSpread, ScreenRow
 from lixivia.tasks.uncertainty import Finding, UncertainStudy, judge, uncertain_study, with_link
@@ -66,10 +67,12 @@ def judge_rows(
     rows: Sequence[ScreenRow],
     limit: float,
     notes: Notes,
+    fast_half_life: float | None = None,
 ) -> tuple[list[ScreenRow], list[RowSpread], list[MetaboliteRow]]:
     """The rows with their verdicts, the spreads of the uncertain ones, and the metabolites.
 
-    ``members`` are the substances, soils and fluxes whose product gives ``rows``.
+    ``members`` are the substances, soils and fluxes whose product gives ``rows``. For
+    ``fast_half_life`` see `LabTests`.
     """
     judged, spreads = list(rows), []
     products: list[list[MetaboliteRow]] = []
@@ -81,7 +84,16 @@ def judge_rows(
         own = _of_one_row(uncertain, *member)
         if not (own.dimensions or own.study.metabolites):
             continue
-        findings = judge(own, _leached, limit, notes, _DRAWS if few else _FEWER_DRAWS, few).findings
+        draws = _DRAWS if few else _FEWER_DRAWS
+        findings = judge(own, _leached, limit, notes, draws, few).findings
+        if fast_half_life and any(each.verdict == "below" for each in findings[1:]):
+            notes.warn(both_phases_warning(fast_half_life))
+            fast = with_link(in_fast_phase(own.study, fast_half_life), _TABLES, own.link)
+            early = judge(fast, _leached, limit, Notes.silent(), draws, False).findings
+            findings[1:] = (
+                replace(x, verdict="inconclusive") if x.verdict == "below" != other.verdict else x
+                for x, other in zip(findings[1:], early[1:], strict=True)
+            )
         judged[index] = row.model_copy(update={"verdict": findings[0].verdict})
         if spread := findings[0].spread:
             place = {"substance": row.substance, "soil": row.soil, "flux": row.flux}
