@@ -4,7 +4,7 @@
 
 OLD_LIXIVIA is the earlier release's command. Without the folder of FOCUS weather, the scenarios
 run under the built-in climates. Each version compiles into a scratch folder of its own, and the
-two take turns. All jobs together take about five minutes. Needs Linux or macOS.
+two take turns. All jobs together take about seven minutes. Needs Linux or macOS.
 """
 
 import argparse
@@ -88,10 +88,10 @@ def _clocks():
     return np.array([time.perf_counter(), used.ru_utime + used.ru_stime])
 
 
-def least(versions, repeats, *arguments, cold=False):
-    """By version, the least wall and CPU time of some runs."""
+def usual(versions, repeats, *arguments, cold=False):
+    """By version, the median wall and CPU time. The least would favour one lucky run."""
     runs = [[each.seconds(*arguments, cold=cold) for each in versions] for _ in range(repeats)]
-    return np.min(runs, axis=0)
+    return np.median(runs, axis=0)
 
 
 def show(job, seconds, unit="s"):
@@ -117,7 +117,7 @@ def microseconds_a_cell(versions, folder):
         (place := folder / f"map-{side}").mkdir()
         make_layers(place, side)
         study = written(place / "map.toml", MAP + "".join(f'"{k}" = "{k}.tif"\n' for k in LAYERS))
-        seconds.append(least(versions, 3, "map", study, "--json"))
+        seconds.append(usual(versions, 3, "map", study, "--json"))
     return 1e6 * (seconds[1] - seconds[0]) / (MAP_SIDES[1] ** 2 - MAP_SIDES[0] ** 2)
 
 
@@ -128,21 +128,21 @@ def compare(old_command, weather_folder, jobs, folder):
     one = written(folder / "one.toml", one)
     print(f"{'':50} {'wall: then':>10} {'now':>4} {'ratio':>6} {'CPU: then':>9}     now  ratio")
     if jobs & {"nine", "cold", "warm"}:
-        least(both, 1, "simulate", one)
+        usual(both, 1, "simulate", one)
     if "nine" in jobs:
         nine = SCENARIO.format(substance=UNCERTAIN % 20, name="all", weather=weather)
         nine = written(folder / "nine.toml", nine)
-        show("Nine scenarios with two uncertain inputs", least(both, 1, "simulate", nine))
+        show("Nine scenarios with two uncertain inputs", usual(both, 1, "simulate", nine))
     if "cold" in jobs:
-        show("The first run of a scenario, cold", least(both, 2, "simulate", one, cold=True))
-        show("The first run of a field, cold", least(both, 1, "simulate", FIELD, cold=True))
+        show("The first run of a scenario, cold", usual(both, 3, "simulate", one, cold=True))
+        show("The first run of a field, cold", usual(both, 3, "simulate", FIELD, cold=True))
     if "freundlich" in jobs:
         steady = written(folder / "steady.toml", STEADY)
         screening = [both[0], Version(SCREENING_ALONE, both[1].cache)]
-        show("Freundlich assess with draws, its screening", least(screening, 3, "assess", steady))
-        show("The same with today's check under weather", least(both, 2, "assess", steady))
+        show("Freundlich assess with draws, its screening", usual(screening, 7, "assess", steady))
+        show("The same with today's check under weather", usual(both, 3, "assess", steady))
     if "warm" in jobs:
-        show("One scenario, warm", least(both, 7, "simulate", one))
+        show("One scenario, warm", usual(both, 15, "simulate", one))
     if "map" in jobs:
         show("A map with two uncertain inputs", microseconds_a_cell(both, folder), "µs a cell")
 

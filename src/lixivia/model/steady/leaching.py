@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from lixivia.numeric.solute import FinalFate, Species
 
 _ACCURACY = 0.02
+_FAR_UNDER = 1e-3  # of the limit, or of the highest draw if that is less
 
 
 @dataclass
@@ -43,7 +44,7 @@ class SteadyLeaching:
             return self.concentrations
         from lixivia.model.surrogate import Demand, Surrogates, can_be_interpolated
 
-        surrogates = Surrogates()
+        surrogates, seen = Surrogates(), [0.0]
 
         def levels(study: Study) -> list[Values]:
             drawn = {key: x for key, x in walk(study) if isinstance(x, np.ndarray)}
@@ -52,7 +53,10 @@ class SteadyLeaching:
             SteadySoil(study, Notes.silent()).profile()  # refuses a draw that cannot be
 
             def run(rows: Any) -> Array:
-                found = self.concentrations(replaced(study, {k: x[rows] for k, x in drawn.items()}))
+                some = replaced(study, {k: x[rows] for k, x in drawn.items()})
+                self.solved(some, Notes.silent(), _FAR_UNDER * min(limit, max(seen)))
+                found = self.concentrations(some)
+                seen.append(min(float(np.max(each)) for each in found))
                 by_draw = np.transpose([np.broadcast_to(each, len(rows)) for each in found])
                 return np.repeat(by_draw[..., None, None], 2, axis=-1)  # one period; net and gross
 
@@ -79,8 +83,11 @@ class SteadyLeaching:
             return self.solved(study, Notes.silent())[0].formed
         return SteadySoil(study, Notes.silent()).chain_fractions().formed
 
-    def solved(self, study: Study, notes: Notes) -> "list[FinalFate]":
-        """The grid solver's fate of the dose in each draw. A study is solved only once."""
+    def solved(self, study: Study, notes: Notes, faint: float = 0.0) -> "list[FinalFate]":
+        """The grid solver's fate of the dose in each draw. A study is solved only once.
+
+        A concentration under ``faint`` (µg/L) is held to the accuracy of one of that size.
+        """
         from lixivia.model.steady.species import accuracy_of, dosings
         from lixivia.numeric.solute import final_fates
 
@@ -89,6 +96,9 @@ class SteadyLeaching:
             if known is study:
                 return fates
         draws = [replace(x, species=_without_idle_sorption(x.species)) for x in draws]
+        if faint:
+            least = faint / float(np.max(concentration(study, 1.0, notes)))
+            draws = [replace(x, least_fraction=max(least, x.least_fraction)) for x in draws]
         fates = final_fates(draws, accuracy_of(study, notes, _ACCURACY))
         self._solved.append((study, fates))
         self._error = max(self._error, *(fate.error for fate in fates))

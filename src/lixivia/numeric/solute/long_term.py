@@ -33,6 +33,7 @@ class Dosing:
     dose: float
     interval: float | None = None
     buried: Buried = ()
+    least_fraction: float = LEAST_FRACTION
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def final_fate(dosing: Dosing, accuracy: float = 0.01) -> FinalFate:
         gap = np.abs(leached - (fine[1] if estimate is None else estimate)) / 2
         if added := grid.added_dispersion(setup, faces, dosing.depth):
             gap = np.maximum(gap, min(added, 1.0) * np.abs(fine[1] - coarse[1]))
-        error = float((gap / np.maximum(leached, LEAST_FRACTION)).max())
+        error = float((gap / np.maximum(leached, dosing.least_fraction)).max())
         if error <= accuracy or faces.size > _MOST_CELLS / 2:
             break
         coarse, estimate = fine, leached
@@ -107,7 +108,7 @@ def _fate(
         state = next(run.states(np.array([_FOR_EVER])))[0]
     else:
         run = TimeStepper(setup, faces, step_tolerance)
-        state = _repeating(run, dosing.dose, dosing.interval, face, accuracy)
+        state = _repeating(run, dosing, dosing.interval, face, accuracy)
     masses = state[..., :face].sum(axis=1) @ run.soil.widths[:face] / dosing.dose
     passed = state[:, 0, rows.PASSED] / dosing.dose
     applied = np.arange(len(masses)) == 0
@@ -119,9 +120,11 @@ def _fate(
     return np.array([applied + formed, passed[:, face], degraded, taken_up, volatilized])
 
 
-def _repeating(run: TimeStepper, dose: float, interval: float, face: int, accuracy: float) -> Array:
+def _repeating(
+    run: TimeStepper, dosing: Dosing, interval: float, face: int, accuracy: float
+) -> Array:
     """The change of the state over one interval, once that no longer changes."""
-    soil = run.soil
+    soil, dose = run.soil, dosing.dose
     soil.set_flux(run.setup.flux)
     shape = *soil.work.shape[:2], rows.STATE_ROWS, soil.size + 1
     states = np.empty((2, *shape))
@@ -148,7 +151,7 @@ def _repeating(run: TimeStepper, dose: float, interval: float, face: int, accura
         # Cells above the depth are watched too, since a change takes long to arrive there.
         passed = change[:, 0, rows.PASSED, : face + 1] / dose
         if before is not None:
-            gap = np.abs(passed - before) / np.maximum(np.abs(passed), LEAST_FRACTION)
+            gap = np.abs(passed - before) / np.maximum(np.abs(passed), dosing.least_fraction)
             if gap.max() < accuracy / 4:
                 return change
             cycles *= 2

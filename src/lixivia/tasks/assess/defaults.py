@@ -1,6 +1,8 @@
 """The assumed values on which a verdict hangs, found by trying other plausible ones."""
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +12,9 @@ from lixivia.domain.study import Study
 from lixivia.domain.table import Key, replaced
 from lixivia.errors import ComputationError, InputError
 from lixivia.model.verdict import Verdict
+from lixivia.numeric.solute.loading import worker_count
+
+_MOST_THREADS = 4  # each may hold a run under weather
 
 
 @dataclass(frozen=True)
@@ -66,16 +71,27 @@ def warn_of_deciding_defaults(
     notes: Notes,
 ) -> None:
     """Put first a warning that names each assumed key for which another value turns a verdict."""
-    turning: dict[str, str] = {}
-    for other, variant in _variants(study, notes):
-        futile = "above" if other.raises else "below"
-        if other.key in turning or (other.raises is not None and list(verdicts) == [futile]):
-            continue
+
+    def attempt(variant: Study) -> Outcome:
         try:
             with tracking.recording(counts=False):
-                found = outcome_of(variant)
+                return outcome_of(variant)
         except (InputError, ComputationError):  # the value does not go with the rest of the study
-            continue
+            return ()
+
+    worth_trying = [
+        (other, variant)
+        for other, variant in _variants(study, notes)
+        if other.raises is None or list(verdicts) != ["above" if other.raises else "below"]
+    ]
+    pool = ThreadPoolExecutor(min(worker_count(None), _MOST_THREADS))
+    try:
+        jobs = [pool.submit(copy_context().run, attempt, variant) for _, variant in worth_trying]
+        outcomes = [job.result() for job in jobs]
+    finally:
+        pool.shutdown(cancel_futures=True)
+    turning: dict[str, str] = {}
+    for (other, _), found in zip(worth_trying, outcomes, strict=True):
         for index, (verdict, level) in enumerate(found):
             if verdict != verdicts[index]:
                 whose = f" for {names[index]}" if index else ""
