@@ -156,4 +156,4 @@ def test_the_rehearsal_compiles_what_a_simulation_calls():
 
     rehearsal.rehearse()
     simulate(seasonal())
-    assert len(daily_kernel.march.signatures) == 1
+    assert len(daily_kernel.march.loaded) == 1

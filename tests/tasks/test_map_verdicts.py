@@ -12,7 +12,7 @@ from lixivia.model.loading import RANKS_ONLY
 from lixivia.model.verdict import SEVERITY, worst_verdict
 from lixivia.report.views.map import describe
 from lixivia.tasks.assess import assess
-from lixivia.tasks.map import map, steady, units
+from lixivia.tasks.map import exceedance, map, units
 from lixivia.tasks.map.run import run_map
 from lixivia.tasks.simulate import simulate
 
@@ -233,7 +233,7 @@ def test_few_draws_of_each_cell_give_the_map_of_all(mapped, monkeypatch, more, s
         spared.append((found := positive_entries(*arguments)) is not None)
         return found
 
-    monkeypatch.setattr(steady, "positive_entries", watched)
+    monkeypatch.setattr(exceedance, "positive_entries", watched)
     quick, full = mapped(text, percents), mapped(text + "run_every_draw = true\n", percents)
     assert spared == [True]
     assert quick.features == full.features

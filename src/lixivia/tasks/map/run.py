@@ -31,12 +31,13 @@ from lixivia.tasks.map import outputs, tally, units
 from lixivia.tasks.map.attributes import read_attributes
 from lixivia.tasks.map.blocks import BlockEvaluation, CellModel, Part
 from lixivia.tasks.map.cell_filter import CellFilter
+from lixivia.tasks.map.exceedance import drawn_studies
 from lixivia.tasks.map.inputs import texture_inputs, with_gaps
 from lixivia.tasks.map.layout import FeatureLayout, GridLayout, Layout, layout_of
 from lixivia.tasks.map.phases import BothPhases
 from lixivia.tasks.map.result import MapResult
 from lixivia.tasks.map.scheduling import Work, WorkRunner, connected, thread_count
-from lixivia.tasks.map.steady import DRAWS, SteadyModel, drawn_studies
+from lixivia.tasks.map.steady import DRAWS, SteadyModel
 from lixivia.tasks.result import accounted, provenance
 from lixivia.tasks.uncertainty import STEADY_TABLES, uncertain_study
 
