@@ -20,7 +20,8 @@ Entries = Callable[[Rows, Rows], Array]
 
 _FITTED_ROWS = _TESTED_ROWS = 64
 _CHECKS = 3
-_TOLERANCE = 3e-3  # of a row's size
+_TOLERANCE, _EXACT = 3e-3, 1e-8  # of a row's size
+_ROUNDING = 3e-5  # what the single precision of the predictions could add, with room to spare
 _SAFETY = 10.0
 _TESTED_SAFETY = 2.0
 _MOST_IN_DOUBT = 0.25
@@ -57,8 +58,10 @@ def positive_entries(
     for own, fit, whole, signs in zip(known, fitted, sample, positive, strict=True):
         weights = np.linalg.lstsq(fit[chosen[:-_CHECKS]].T, fit.T, rcond=1e-9)[0]
         misses = np.abs(weights[:, chosen[-_CHECKS:]].T @ own[:-_CHECKS] - own[-_CHECKS:])
-        margins = _SAFETY * misses.max(axis=0) + _TOLERANCE * _size(own)
         errors = np.abs(weights.T @ whole[chosen[:-_CHECKS]] - whole)
+        is_exact = np.all(errors < _EXACT * _size(whole))
+        least = _ROUNDING * np.abs(weights).sum(axis=0).max() if is_exact else _TOLERANCE
+        margins = _SAFETY * misses.max(axis=0) + least * _size(own)
         # Far from zero a large error does no harm.
         if np.any(_TESTED_SAFETY * errors > np.maximum(margins[sampled], np.abs(whole))):
             return None

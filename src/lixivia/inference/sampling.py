@@ -1,5 +1,7 @@
 """Correlating draws, and reading probabilities and sensitivities from their outcomes."""
 
+import math
+
 import numpy as np
 
 from lixivia.analytic.arrays import Array
@@ -41,14 +43,14 @@ def counts_with_error(happened: np.ndarray) -> tuple[np.ndarray, float]:
         np.ascontiguousarray(happened).view(np.uint64).reshape(-1, (draws + spare) // REPLICATES)
     )
     sums = np.add.reduceat(words, range(0, words.shape[1], 255), axis=1)
-    rows = np.flatnonzero(sums.any(axis=1))
-    found = sums[rows].view(np.uint8).reshape(len(rows), sums.shape[1], REPLICATES)
-    by_replicate = found.T.astype(np.int32, "C").sum(axis=1)
-    counts = np.zeros(len(words), np.intp)
-    counts[rows] = by_replicate.sum(axis=0)
-    shares = by_replicate / np.bincount(np.arange(draws) % REPLICATES)[:, None]
-    errors = np.std(shares, axis=0, ddof=1) / np.sqrt(REPLICATES)
-    return counts.reshape(happened.shape[:-1]), float(errors.max(initial=1 / draws))
+    found = sums.view(np.uint8).reshape(*sums.shape, REPLICATES).sum(axis=1, dtype=np.float64)
+    counts = (found @ np.ones(REPLICATES)).astype(np.intp)
+    sizes = np.bincount(np.arange(draws) % REPLICATES)
+    centring = (np.eye(REPLICATES) - 1 / REPLICATES) / sizes[:, None]
+    deviations = found @ centring
+    squares = np.einsum("ij,ij->i", deviations, deviations).max(initial=0.0)
+    error = max(math.sqrt(squares / (REPLICATES * (REPLICATES - 1))), 1 / draws)
+    return counts.reshape(happened.shape[:-1]), error
 
 
 def sobol_indices(first: Array, second: Array, mixed: Array) -> tuple[Array, Array]:

@@ -44,7 +44,7 @@ class Demand:
     So are those at some ranks. ``ends`` are shares of the ranked draws of each compound, and
     ``confidence`` is such a share for the highest compound of each draw. If no draw's side counts,
     the draws are for Sobol indices. The ``tolerance`` is then that of the root mean square, down to
-    negligible concentrations, and the check of an earlier set of draws will do.
+    negligible concentrations.
     """
 
     limit: float
@@ -74,7 +74,6 @@ class Surrogate:
         self._centre, self._spread = bent.mean(axis=0), bent.std(axis=0)
         self._nodes = np.empty((0, inputs.shape[1]))
         self._masses: list[Array] = []
-        self._scatter = math.inf
 
     def guess(self, inputs: Array) -> Array | None:
         """The concentrations as the runs so far predict them, with no check. None without runs."""
@@ -102,7 +101,7 @@ class Surrogate:
 
         if not self._masses:
             solve(farthest(points, self._nodes, LANES))
-        miss = math.inf if demand.sides_count else self._scatter
+        miss = math.inf
         while not solved.all() and len(self._nodes) <= _MOST_NODES:
             levels = self._predicted(points)
             if true:
@@ -120,13 +119,11 @@ class Surrogate:
             if trusted and not deciding.size:
                 return np.asarray(levels[place])
             rows = self._batch(points, solved, deciding, trusted)
-            found = solve(rows)
-            logs = np.log((found + least) / (levels[rows] + least))
-            scatter = float(np.sqrt(np.square(logs).mean(axis=0).max()))
-            self._scatter = max(self._scatter, scatter) if trusted else scatter
-            missed = float(np.abs(np.log((found + small) / (levels[rows] + small))).max())
-            miss = max(miss, missed) if trusted else missed
-            miss = miss if demand.sides_count else self._scatter
+            found, floor = solve(rows), small if demand.sides_count else least
+            errors = np.abs(np.log((found + floor) / (levels[rows] + floor)))
+            if not demand.sides_count:
+                errors = np.sqrt(np.square(errors).mean(axis=0))
+            miss = max(miss if trusted else 0.0, float(errors.max()))
         if not solved.all():
             solve(np.flatnonzero(~solved))
         return np.array([true[row] for row in place.tolist()])
