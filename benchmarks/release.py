@@ -4,7 +4,7 @@
 
 OLD_LIXIVIA is the earlier release's command. Without the folder of FOCUS weather, the scenarios
 run under the built-in climates. Each version compiles into a scratch folder of its own, and the
-two take turns. All jobs together take about seven minutes. Needs Linux or macOS.
+two take turns. All jobs together take about ten minutes. Needs Linux or macOS.
 """
 
 import argparse
