@@ -60,7 +60,7 @@ def positive_entries(
         misses = np.abs(weights[:, chosen[-_CHECKS:]].T @ own[:-_CHECKS] - own[-_CHECKS:])
         errors = np.abs(weights.T @ whole[chosen[:-_CHECKS]] - whole)
         is_exact = np.all(errors < _EXACT * _size(whole))
-        least = _ROUNDING * np.abs(weights).sum(axis=0).max() if is_exact else _TOLERANCE
+        least = _ROUNDING * np.abs(weights).sum(axis=0).max(initial=1.0) if is_exact else _TOLERANCE
         margins = _SAFETY * misses.max(axis=0) + least * _size(own)
         # Far from zero a large error does no harm.
         if np.any(_TESTED_SAFETY * errors > np.maximum(margins[sampled], np.abs(whole))):
