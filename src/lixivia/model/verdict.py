@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from lixivia.analytic.arrays import Values
+from lixivia.analytic.arrays import Array, Values
 from lixivia.domain.study import Study
+from lixivia.domain.table import Key, walk
 
 Verdict = Literal["below", "above", "inconclusive"]
 
@@ -26,6 +27,11 @@ INTERVAL_ENDS = 0.025, 0.975
 """The shares of the draws that lie under the two ends of an interval."""
 CONFIDENCE = 0.95
 """How sure the largest dose is to meet the limit, unless the study says."""
+
+
+def draws_in(study: Study) -> dict[Key, Array]:
+    """The study's arrays of draws, by their keys."""
+    return {key: x for key, x in walk(study) if isinstance(x, np.ndarray)}
 
 
 def verdict_of(low: float, high: float, limit: float, building_up: bool = False) -> Verdict:

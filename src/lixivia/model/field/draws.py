@@ -17,7 +17,7 @@ from lixivia.analytic.arrays import Array, Values
 from lixivia.domain.notes import Notes
 from lixivia.domain.simulate import PercentileRule
 from lixivia.domain.study import Study
-from lixivia.domain.table import Key, replaced, walk
+from lixivia.domain.table import Key, replaced
 from lixivia.errors import ComputationError, InputError
 from lixivia.inference.interpolation import Rows
 from lixivia.model.field.doses import Schedule
@@ -28,6 +28,7 @@ from lixivia.model.field.water import FieldWater, water_of
 from lixivia.model.similarity import at_unit_dose
 from lixivia.model.surrogate import ROUGH, Demand, Surrogate, Surrogates, can_be_interpolated
 from lixivia.model.target import concentration_limit
+from lixivia.model.verdict import draws_in
 from lixivia.numeric.solute.loading import worker_count
 
 _WET_SOIL_KEYS = {"thickness", "van_genuchten", "field_capacity", "wilting_point"}
@@ -71,7 +72,7 @@ class FieldModel:
 
     def guess(self, study: Study) -> list[Values] | None:
         """The same from earlier runs alone, and unchecked. None if they tell nothing of it."""
-        drawn = {key: x for key, x in walk(study) if isinstance(x, np.ndarray)}
+        drawn = draws_in(study)
         if any(map(moves_water, drawn)) or not can_be_interpolated(study, drawn):
             return None
         surrogate, inputs, dose = self._surrogate(study)
@@ -80,7 +81,7 @@ class FieldModel:
 
     def may_be_unsettled(self, study: Study) -> NDArray[np.bool_]:
         """By draw, whether the run may be too short. The water is that of the best estimate."""
-        drawn = {key: x for key, x in walk(study) if isinstance(x, np.ndarray)}
+        drawn = draws_in(study)
         typical = {key: np.median(x) for key, x in drawn.items() if moves_water(key)}
         return days_lacking(replaced(study, typical), self.central, self.schedule) > 0
 
@@ -89,7 +90,7 @@ class FieldModel:
         return long_run(study, self.central, self.schedule, self.rule, self.workers)
 
     def _levels(self, study: Study, demand: Demand) -> list[Values]:
-        drawn = {key: value for key, value in walk(study) if isinstance(value, np.ndarray)}
+        drawn = draws_in(study)
         if not drawn:
             masses = self._masses(study, self.central, self.workers)
             return list(_percentiles(masses[..., 0], self.central, self.rule)[0])
@@ -117,7 +118,7 @@ class FieldModel:
     def _surrogate(self, study: Study) -> tuple[Surrogate, Array, float]:
         """The study's surrogate and inputs, and the dose per which that gives concentrations."""
         similar, dose = at_unit_dose(study)
-        drawn = {key: x for key, x in walk(similar) if isinstance(x, np.ndarray)}
+        drawn = draws_in(similar)
         levels_of = partial(_percentiles, water=self.central, rule=self.rule)
         return *self._surrogates.of(similar, drawn, levels_of), dose
 

@@ -11,11 +11,11 @@ from lixivia.analytic.medium import SoilRegion
 from lixivia.analytic.network import formation_order
 from lixivia.domain.notes import Notes
 from lixivia.domain.study import Study
-from lixivia.domain.table import replaced, walk
+from lixivia.domain.table import replaced
 from lixivia.model.loading import concentration, repeated_dose
 from lixivia.model.method import Method
 from lixivia.model.steady.fate import SteadySoil
-from lixivia.model.verdict import Model
+from lixivia.model.verdict import Model, draws_in
 
 if TYPE_CHECKING:
     from lixivia.numeric.solute import FinalFate, Species
@@ -47,7 +47,7 @@ class SteadyLeaching:
         surrogates, seen = Surrogates(), [0.0]
 
         def levels(study: Study) -> list[Values]:
-            drawn = {key: x for key, x in walk(study) if isinstance(x, np.ndarray)}
+            drawn = draws_in(study)
             if not can_be_interpolated(study, drawn):
                 return self.concentrations(study)
             SteadySoil(study, Notes.silent()).profile()  # refuses a draw that cannot be

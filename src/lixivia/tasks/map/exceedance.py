@@ -13,12 +13,13 @@ from lixivia.analytic.arrays import Array, Values
 from lixivia.analytic.screening import COMPILED_FROM
 from lixivia.domain.notes import Notes
 from lixivia.domain.study import Study
-from lixivia.domain.table import replaced, walk
+from lixivia.domain.table import replaced
 from lixivia.errors import InputError
 from lixivia.inference.interpolation import Rows
 from lixivia.inference.low_rank import positive_entries
 from lixivia.inference.sampling import REPLICATES, counts_with_error
 from lixivia.inference.sobol import sobol_points
+from lixivia.model.verdict import draws_in
 from lixivia.tasks.map.cell_filter import CellBatch, batch_size
 from lixivia.tasks.map.closed_form import closed_form, log_excess, missing_decay
 from lixivia.tasks.map.inputs import filled
@@ -111,7 +112,7 @@ class CellDraws:
         values = batch.choices | {key: x[cells] for key, x in batch.numbers.items()}
         found = []
         for case in self.drawn:
-            some = {key: x[draws] for key, x in walk(case) if isinstance(x, np.ndarray)}
+            some = {key: x[draws] for key, x in draws_in(case).items()}
             found += excess(filled(replaced(case, some), self.slots, values), self.limit)
         return np.array([np.broadcast_to(x, np.broadcast(cells, draws).shape) for x in found])
 
