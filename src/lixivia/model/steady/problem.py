@@ -8,6 +8,7 @@ import numpy as np
 from lixivia.analytic import transport
 from lixivia.analytic.arrays import Array
 from lixivia.analytic.transport import Budget, Inlet, Profile, Sources, TimeMoments
+from lixivia.domain.concentrations import by_mass
 from lixivia.domain.notes import Notes
 from lixivia.domain.study import Study
 from lixivia.domain.transport import (
@@ -18,7 +19,6 @@ from lixivia.domain.transport import (
     Production,
     Reduced,
     Span,
-    by_mass,
 )
 from lixivia.errors import InputError
 from lixivia.model.chain import compounds

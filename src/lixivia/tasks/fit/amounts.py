@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from typing import TypeAlias
 
+from lixivia.domain.concentrations import MOLAR, per_mole
 from lixivia.domain.quantity import Quantity, split
-from lixivia.domain.transport import MOLAR, per_mole
 from lixivia.domain.units import convert, converts
 from lixivia.errors import InputError
 from lixivia.tasks.fit.parameters import at_key

@@ -11,10 +11,10 @@ from lixivia.analytic.arrays import Values
 from lixivia.analytic.moments import Travel
 from lixivia.analytic.transport import Inlet
 from lixivia.domain import tracking
+from lixivia.domain.concentrations import InOwnUnit
 from lixivia.domain.kinds import MATTER_PER_CARBON
 from lixivia.domain.notes import Notes
 from lixivia.domain.study import Study
-from lixivia.domain.transport import InOwnUnit
 from lixivia.errors import InputError
 from lixivia.model.soil import Horizon, horizons
 from lixivia.tasks.fit.apparatus import PORE_VOLUMES

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lixivia.analytic.transport import Inlet
+from lixivia.domain.concentrations import InOwnUnit
 from lixivia.domain.fit import Curve
 from lixivia.domain.notes import Notes
 from lixivia.domain.study import Study
 from lixivia.domain.table import replaced, required
-from lixivia.domain.transport import Inflow, InOwnUnit
+from lixivia.domain.transport import Inflow
 from lixivia.domain.units import convert, converts
 from lixivia.errors import InputError
 from lixivia.formats.curves import Samples
